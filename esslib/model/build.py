@@ -11,6 +11,7 @@ from collections.abc import Sequence
 import pyomo.environ as pyo
 
 from ..results.result import Costs
+from ..study.plan import storage_plants
 from ..study.study import Study
 from .extensions import extended
 from .flexibility import FlexibilityRequirement
@@ -61,7 +62,7 @@ class StoragePlanning(TwoStageProblem):
 
     def recourse(self, day: pyo.Block) -> ScenarioDeclarations:
         """The paper's lower level: the operation of one scenario, and its cost (Eq. 13)."""
-        declare = ScenarioDeclarations(day)
+        declare = ScenarioDeclarations(day, storage_plants(self.study))
         for part in self.parts:
             part.scenario(day, declare)
         return declare

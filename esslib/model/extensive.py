@@ -52,6 +52,7 @@ def _add_rows(day: pyo.Block, family: LazyRows, checkpoint: Callable[[], None]) 
     constraints, keys = pyo.Constraint(pyo.Any), family.keys()
     day.add_component(family.name, constraints)
     matrix, lower, upper = family.rows(keys)
+    matrix.eliminate_zeros()
     for i, key in enumerate(keys.tolist()):
         checkpoint()
         row = slice(*matrix.indptr[i : i + 2])

@@ -36,7 +36,8 @@ class FlexibilityRequirement(Part):
     def scenario(self, day: pyo.Block, declare: ScenarioDeclarations) -> None:
         day.required_mw = pyo.Var(self.moves)
         declare.data.append((day.required_mw, self.required_mw))
-        supplies = [supply for move in self.moves for supply in declare.supplies[move]]
+        by_supplier = zip(*(declare.supplies[move] for move in self.moves), strict=True)
+        supplies = [supply for supplier in by_supplier for supply in supplier]
         declare.report("supply_limits_mw", [mw for supply in supplies for mw in supply.limits])
         declare.report("required_mw", day.required_mw.values())
         if self.study.flexibility.enforce and self.moves:
@@ -73,7 +74,7 @@ class FlexibilityRequirement(Part):
     def supplied_mw(self, limits_mw: np.ndarray) -> np.ndarray:
         """Σ_i F_i for each move, from one scenario's report of the limits."""
         supplies = np.minimum(limits_mw[0::2], limits_mw[1::2])
-        return supplies.reshape(len(self.moves), len(supplies) // (len(self.moves) or 1)).sum(1)
+        return supplies.reshape(len(supplies) // (len(self.moves) or 1), len(self.moves)).sum(0)
 
     def tables(self, values: Values, tables: Tables) -> None:
         supplied = np.array([self.supplied_mw(mw) for mw in values.scenarios["supply_limits_mw"]])

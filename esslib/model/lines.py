@@ -83,10 +83,11 @@ class LineLimits(LazyRows):
     def rows(self, keys: np.ndarray) -> tuple[sparse.csr_array, np.ndarray, np.ndarray]:
         case, branch, side, step = np.unravel_index(keys, self.shape)
         factors, shift = self.factors(case, branch)
-        by_bus, steps = sparse.csr_array(factors), len(self.steps)
-        columns = by_bus.indices * steps + step.repeat(np.diff(by_bus.indptr))
-        shape = len(keys), by_bus.shape[1] * steps
-        matrix = sparse.csr_array((by_bus.data, columns, by_bus.indptr), shape)
+        buses, steps = len(self.grid.island), len(self.steps)
+        columns = np.add.outer(step, steps * np.arange(buses), dtype=np.int32)
+        starts = buses * np.arange(len(keys) + 1, dtype=np.int32)
+        entries = factors.ravel(), columns.ravel(), starts  # zeros too: it is slow to find them
+        matrix = sparse.csr_array(entries, (len(keys), buses * steps))
         if len(self.grid.upgradable):
             sign = np.where(side == FORWARD, -self.scale, self.scale)
             added = sign[:, None] * (branch[:, None] == self.grid.upgradable)

@@ -8,6 +8,7 @@ import pandas as pd
 import pyomo.environ as pyo
 
 from ..results.result import OPTIONAL_TABLES, TABLES, Costs
+from ..study.plan import Key, StoragePlant
 from ..study.study import Study
 from .twostage import Recourse, Stage, Values
 
@@ -38,10 +39,14 @@ class Declarations(Stage):
 
 
 class ScenarioDeclarations(Declarations, Recourse):
-    """What the parts declare about a scenario: all of a `Recourse`, injections and flexibility."""
+    """What the parts declare about a scenario: all of a `Recourse`, injections and flexibility.
 
-    def __init__(self, day: pyo.Block) -> None:
+    `plants` is the storage that they are to state.
+    """
+
+    def __init__(self, day: pyo.Block, plants: dict[Key, StoragePlant]) -> None:
         super().__init__(day)
+        self.plants = plants
         self.injections: dict[tuple[int, int], list[Any]] = defaultdict(list)
         self.supplies: dict[tuple[Direction, int], list[Supply]] = defaultdict(list)
 

@@ -27,7 +27,7 @@ class StorageOperation(Part):
     """`day.charge_mw`, `day.discharge_mw` and `day.energy_mwh`, by (technology, bus, step)."""
 
     def scenario(self, day: pyo.Block, declare: ScenarioDeclarations) -> None:
-        plants = storage_plants(self.study)
+        plants = declare.plants
         day.plant_steps = index = pyo.Set(
             initialize=[(*k, t) for k in plants for t in self.steps], dimen=3
         )

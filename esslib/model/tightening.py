@@ -8,7 +8,6 @@ with no help from the other. They raise the LP bound and change no optimum.
 
 import pyomo.environ as pyo
 
-from ..study.plan import storage_plants
 from .part import Part, ScenarioDeclarations
 
 
@@ -17,7 +16,7 @@ class ValidInequalities(Part):
 
     def scenario(self, day: pyo.Block, declare: ScenarioDeclarations) -> None:
         day.tight = tight = pyo.ConstraintList()
-        for k, plant in storage_plants(self.study).items():
+        for k, plant in declare.plants.items():
             power = day.model().plant_power_mw[k].expr
             stored_per_mw = self.hours * plant.technology.charge_efficiency
             drawn_per_mw = self.hours / plant.technology.discharge_efficiency

@@ -40,6 +40,20 @@ class Advice(NamedTuple):
     explain: Callable[[int, Any, float], str]  # from the scenario, the index and the excess
 
 
+class Copies(NamedTuple):
+    """Candidates that are not stated, because they are like one that is, the original.
+
+    `sizes` has the first-stage variables of the original, then those of each copy. A copy has the
+    original's own constraints, and the same terms in shared ones, which hold none of those sizes.
+    In a `repeated` report its entries follow the original's. In any other, its terms are added to
+    the entries that have the original's, or to those that its place in `shifts` is further on.
+    """
+
+    sizes: list[list[pyo.Var]]
+    repeated: tuple[str, ...]
+    shifts: Mapping[str, np.ndarray]
+
+
 class LazyGroups(NamedTuple):
     """Groups of constraints that the solver may leave out, with the variables that only they use.
 
@@ -95,7 +109,7 @@ class Recourse(Stage):
     of a constraint or of a family.
 
     Each of the `candidates` lists variables whose limits scale with some first-stage size, and
-    that are all 0 while it is. They are left out until it is built.
+    that are all 0 while it is. They are left out until it is built. Each may have `copies`.
     """
 
     def __init__(self) -> None:
@@ -106,6 +120,7 @@ class Recourse(Stage):
         self.seldom_binding: list[pyo.Constraint] = []
         self.seldom_used: list[pyo.Var] = []
         self.candidates: dict[Any, list[pyo.Var]] = {}
+        self.copies: dict[Any, Copies] = {}
         self.lazy: list[LazyGroups | LazyRows] = []
         self.advice: dict[str, Advice] = {}
 
@@ -123,6 +138,10 @@ class TwoStageProblem(ABC):
     @abstractmethod
     def recourse(self, day: pyo.Block) -> Recourse:
         """Add one scenario's variables and constraints to an empty block of that model."""
+
+    def brief_recourse(self, day: pyo.Block) -> Recourse:
+        """The same, but it may declare `copies` in place of some candidates."""
+        return self.recourse(day)
 
     def cost(self, values: Values) -> float:
         """The cost of a solution. A subclass may take off slack in its auxiliary variables."""

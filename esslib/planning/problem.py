@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 
 from ..errors import InputError
+from ..model.alike import AlikeSites
 from ..model.build import StoragePlanning
 from ..model.choices import ExcludedPlans, FixedPlan, FixedUpgrades
 from ..model.extra import ExtraPart
@@ -39,4 +40,4 @@ def problem_for(
         more.append(FixedUpgrades(study, chosen_upgrades(study, upgrades)))
     if excluded:
         more.append(ExcludedPlans(study, excluded))
-    return StoragePlanning(study, more)
+    return AlikeSites(study, more)

@@ -70,7 +70,7 @@ class Candidates:
 
     def __init__(
         self,
-        columns: Sequence[list[int]],
+        columns: Sequence[np.ndarray],
         rows: Rows,
         is_bound: np.ndarray,
         moving: Sequence[Affine],
@@ -127,7 +127,7 @@ class Candidates:
         return owners
 
     def _kinds(
-        self, columns: Sequence[list[int]], rows: Rows, owners: np.ndarray, moving: Sequence[Affine]
+        self, columns: Sequence[np.ndarray], rows: Rows, owners: np.ndarray, moving: Sequence[Affine]
     ) -> list[Kind]:
         order = np.argsort(owners, kind="stable")
         starts, (matrix, lower, upper) = (
@@ -136,7 +136,7 @@ class Candidates:
         )
         bounds = sparse.hstack([bound.matrix for bound in moving], format="csr")
         bounds = bounds[np.concatenate([np.empty(0, int), *columns])]
-        alike: dict[tuple[bytes, ...], list[tuple[int, np.ndarray, list[int]]]] = {}
+        alike: dict[tuple[bytes, ...], list[tuple[int, np.ndarray, np.ndarray]]] = {}
         local, done = np.zeros(matrix.shape[1], int), 0
         for candidate, own in enumerate(columns):
             sizes = self.sizes.indices[slice(*self.sizes.indptr[candidate : candidate + 2])]

@@ -11,7 +11,8 @@ from scipy import sparse
 from ..errors import InputError
 from ..model.twostage import TOLERANCE, LazyGroups, LazyRows, Recourse, TwoStageProblem, Values
 from .candidates import Candidates
-from .matrix import Affine, Columns, Rows, constraints_of, money_unit, widened
+from .copies import Copier
+from .matrix import Affine, Columns, Rows, constraints_of, money_unit
 
 
 class FirstStage(NamedTuple):
@@ -103,29 +104,34 @@ class Template:
         self.first_stage = self._first_stage(model, columns)
 
         model.day = day = pyo.Block(concrete=True)
-        declared = problem.recourse(day)
+        declared = problem.brief_recourse(day)
         self._read_inputs(declared, columns)
-        self.reports = columns.reports(declared.reports)
+        reports = columns.reports(declared.reports)
         constraints = constraints_of(day)
         if len(constraints_of(model)) != len(constraints) + len(self.first_stage.rows.lower):
             raise InputError("found a scenario's constraint outside its block; expected it inside")
         if list(model.component_objects(pyo.Objective, active=True)):
             raise InputError("found an Objective; expected costs to be returned by term")
         rows = columns.rows(constraints)
-        self._read_pairs(declared, columns)
-        candidates = [columns.of(variables) for variables in declared.candidates.values()]
-        self.seldom_used = np.array(columns.of(declared.seldom_used), int)
+        pairs = _pairs(declared, columns)
+        candidates = {key: columns.of(own) for key, own in declared.candidates.items()}
+        seldom_used = np.array(columns.of(declared.seldom_used), int)
 
-        self.width = len(columns)
-        self.rows = rows._replace(matrix=widened(rows.matrix, self.width))
-        self.lower, self.upper, self.integer = columns.domains()
+        copier = Copier(candidates, declared.copies, columns)
+        self.width, (self.rows, source) = len(copier.source), copier.rows(rows)
+        self.reports = {name: copier.report(name, report) for name, report in reports.items()}
+        (first, second), stated = copier.columns(pairs.first, pairs.second)
+        self.pairs = Pairs(first, second, pairs.limit[stated])
+        (self.seldom_used,), _ = copier.columns(seldom_used)
+        self.lower, self.upper, self.integer = (each[copier.source] for each in columns.domains())
         self.integer[: self.inputs] = False
-        self.step = np.array([0] * self.inputs + list(map(_step, columns.variables[self.inputs :])))
+        steps = [0] * self.inputs + list(map(_step, columns.variables[self.inputs :]))
+        self.step = np.array(steps)[copier.source]
         cost, (self.offset,) = self.reports["cost"]
-        self.cost, self.money = widened(cost, self.width).toarray()[0], money_unit(cost.data)
-        self._sort_rows(declared, constraints)
-        is_bound = np.isin(np.arange(len(constraints)), self.bound_rows)
-        self.candidates = Candidates(candidates, self.rows, is_bound, self.moving)
+        self.cost, self.money = cost.toarray()[0], money_unit(cost.data)
+        self._sort_rows(declared, constraints, source)
+        is_bound = np.isin(np.arange(len(source)), self.bound_rows)
+        self.candidates = Candidates(copier.candidates, self.rows, is_bound, self.moving)
         self.needed_columns = self._needed_columns()
 
     def _first_stage(self, model: pyo.Block, columns: Columns) -> FirstStage:
@@ -143,26 +149,25 @@ class Template:
         columns.of(entry for variable, _ in declared.data for entry in variable.values())
         self.inputs = len(columns)
 
-    def _read_pairs(self, declared: Recourse, columns: Columns) -> None:
-        entries = [(pair, i) for pair in declared.either_or for i in pair.limit]
-        self.pairs = Pairs(
-            np.array(columns.of(pair.first[i] for pair, i in entries), int),
-            np.array(columns.of(pair.second[i] for pair, i in entries), int),
-            np.array([pair.limit[i] for pair, i in entries], float),
-        )
+    def _sort_rows(
+        self, declared: Recourse, constraints: list[pyo.Constraint], source: np.ndarray
+    ) -> None:
+        """Tell the kinds of row apart, and keep the names of those that have advice.
 
-    def _sort_rows(self, declared: Recourse, constraints: list[pyo.Constraint]) -> None:
-        """Tell the kinds of row apart, and keep the names of those that have advice."""
+        `source` has the number of the constraint behind each row.
+        """
         number = {id(constraint): row for row, constraint in enumerate(constraints)}
 
         def numbers(some: list[pyo.Constraint]) -> np.ndarray:
-            return np.array([number[id(c)] for c in some if c.active], int)
+            chosen = np.zeros(len(constraints), bool)
+            chosen[[number[id(c)] for c in some if c.active]] = True
+            return np.flatnonzero(chosen[source])
 
         self.advice = declared.advice
+        named = [c for c in constraints if c.parent_component().local_name in self.advice]
         self.labels = {
-            row: (name, constraint.index())
-            for row, constraint in enumerate(constraints)
-            if (name := constraint.parent_component().local_name) in self.advice
+            row: ((c := constraints[source[row]]).parent_component().local_name, c.index())
+            for row in numbers(named).tolist()
         }
         is_bound = self._turn_rows_into_bounds()
         self.bound_rows = np.flatnonzero(is_bound)
@@ -178,7 +183,7 @@ class Template:
                 self.families.append(GroupFamily(groups, family.watched, family.violated))
             else:
                 terms = [self.reports[name] for name in family.watched]
-                matrix = sparse.vstack([widened(term.matrix, self.width) for term in terms])
+                matrix = sparse.vstack([term.matrix for term in terms])
                 constants = np.concatenate([term.constants for term in terms])
                 self.families.append(RowFamily(family, Affine(matrix.tocsr(), constants)))
         self.always = np.flatnonzero(always)
@@ -255,6 +260,15 @@ def reported(
     return Values(
         {name: report.at(point) for name, report in first.items()},
         {name: np.array([reports[name].at(x) for reports, x in days]) for name in days[0][0]},
+    )
+
+
+def _pairs(declared: Recourse, columns: Columns) -> Pairs:
+    entries = [(pair, i) for pair in declared.either_or for i in pair.limit]
+    return Pairs(
+        np.array(columns.of(pair.first[i] for pair, i in entries), int),
+        np.array(columns.of(pair.second[i] for pair, i in entries), int),
+        np.array([pair.limit[i] for pair, i in entries], float),
     )
 
 

@@ -5,7 +5,6 @@
 
 import pyomo.environ as pyo
 
-from ...study.plan import storage_plants
 from ..part import Part, ScenarioDeclarations
 
 
@@ -15,7 +14,7 @@ class CycleLimit(Part):
     def scenario(self, day: pyo.Block, declare: ScenarioDeclarations) -> None:
         model, days = day.model(), len(self.steps) * self.hours / 24
         day.cycle_limit = pyo.Constraint(model.plants)
-        for k, plant in storage_plants(self.study).items():
+        for k, plant in declare.plants.items():
             if (cycles := plant.technology.max_cycles_per_day) is not None:
                 delivered = self.hours * sum(day.discharge_mw[k, t] for t in self.steps)
                 drawn = delivered / plant.technology.discharge_efficiency

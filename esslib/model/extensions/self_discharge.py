@@ -7,7 +7,6 @@ The energy balance and the flexibility supplied are stated in those two, and so 
 
 import pyomo.environ as pyo
 
-from ...study.plan import storage_plants
 from ..part import Part, ScenarioDeclarations
 
 
@@ -16,7 +15,7 @@ class SelfDischarge(Part):
 
     def scenario(self, day: pyo.Block, declare: ScenarioDeclarations) -> None:
         model = day.model()
-        for k, plant in storage_plants(self.study).items():
+        for k, plant in declare.plants.items():
             kept = (1 - plant.technology.self_discharge_per_hour) ** self.hours
             e_min, e_max = model.plant_min_energy_mwh[k], model.plant_energy_mwh[k]
             for t in self.steps if kept < 1 else ():
