@@ -73,28 +73,50 @@ class LineLimits(LazyRows):
         ratings = self.scale * grid.ratings_mw
         ratings[grid.upgradable] += self.scale * added_mw
         step, branch = np.nonzero(abs(flows) > ratings + TOLERANCE)
+        if not len(step):
+            return step
         flows, case = flows[step, branch], case[step, branch]
-        side = np.where(flows > 0, FORWARD, BACKWARD) * np.isin(branch, grid.upgradable)
+        side = np.where(flows > 0, FORWARD, BACKWARD) * (branch[:, None] == grid.upgradable).any(1)
         keys = np.ravel_multi_index((case, branch, side, step), self.shape)
         worst_first = np.lexsort((-abs(flows) / ratings[branch], step))
         rank = np.arange(len(step)) - np.searchsorted(step, step)
         return keys[worst_first[rank < MOST_PER_STEP]]
 
-    def rows(self, keys: np.ndarray) -> tuple[sparse.csr_array, np.ndarray, np.ndarray]:
-        case, branch, side, step = np.unravel_index(keys, self.shape)
-        factors, shift = self.factors(case, branch)
-        buses, steps = len(self.grid.island), len(self.steps)
-        columns = np.add.outer(step, steps * np.arange(buses), dtype=np.int32)
-        starts = buses * np.arange(len(keys) + 1, dtype=np.int32)
-        entries = factors.ravel(), columns.ravel(), starts  # zeros too: it is slow to find them
-        matrix = sparse.csr_array(entries, (len(keys), buses * steps))
+    def rows(
+        self, keys: np.ndarray, among: np.ndarray | None = None
+    ) -> tuple[sparse.csr_array, np.ndarray, np.ndarray]:
+        _, branch, side, step = np.unravel_index(keys, self.shape)
+        (factors, shift), flow = self._distinct_flows(keys)
+        steps, width = len(self.steps), len(self.steps) * len(self.grid.island)
+        buses = np.arange(len(self.grid.island))
+        if among is not None:
+            buses = np.unique(among[among < width] // steps)
+        columns = np.add.outer(step, steps * buses, dtype=np.int32)
+        starts = len(buses) * np.arange(len(keys) + 1, dtype=np.int32)
+        values = factors[:, buses][flow]  # zeros too: it is slow to find them
+        matrix = sparse.csr_array((values.ravel(), columns.ravel(), starts), (len(keys), width))
         if len(self.grid.upgradable):
-            sign = np.where(side == FORWARD, -self.scale, self.scale)
-            added = sign[:, None] * (branch[:, None] == self.grid.upgradable)
-            matrix = sparse.hstack([matrix, sparse.csr_array(added)], format="csr")
-        rating = self.scale * self.grid.ratings_mw[branch]
+            matrix = sparse.hstack([matrix, sparse.csr_array(self._added(keys))], format="csr")
+        rating, shift = self.scale * self.grid.ratings_mw[branch], shift[flow]
         lower = np.where(side == FORWARD, -np.inf, -rating - shift)
         return matrix, lower, np.where(side == BACKWARD, np.inf, rating - shift)
+
+    def weighted_sum(self, keys: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        (factors, _), flow = self._distinct_flows(keys)
+        by_step = np.zeros((len(factors), len(self.steps)))
+        np.add.at(by_step, (flow, keys % len(self.steps)), weights)
+        return np.append(np.einsum("fb,ft->bt", factors, by_step), weights @ self._added(keys))
+
+    def _distinct_flows(self, keys: np.ndarray) -> tuple[tuple[np.ndarray, np.ndarray], np.ndarray]:
+        """The `factors` of each case and branch among some keys, and which of them each key has."""
+        flows, which = np.unique(keys // (3 * len(self.steps)), return_inverse=True)
+        return self.factors(*np.divmod(flows, len(self.grid.branches))), which
+
+    def _added(self, keys: np.ndarray) -> np.ndarray:
+        """The coefficients on the MW that upgrades add."""
+        _, branch, side, _ = np.unravel_index(keys, self.shape)
+        sign = np.where(side == FORWARD, -self.scale, self.scale)
+        return sign[:, None] * (branch[:, None] == self.grid.upgradable)
 
     def index(self, key: int) -> tuple:
         _, branch, side, step = map(int, np.unravel_index(key, self.shape))

@@ -80,8 +80,17 @@ class LazyRows(ABC):
         """From the values of the watched reports: the keys of some violated rows, if any are."""
 
     @abstractmethod
-    def rows(self, keys: np.ndarray) -> tuple[sparse.csr_array, np.ndarray, np.ndarray]:
-        """Coefficients on the watched expressions, then the lower and the upper sides."""
+    def rows(
+        self, keys: np.ndarray, among: np.ndarray | None = None
+    ) -> tuple[sparse.csr_array, np.ndarray, np.ndarray]:
+        """Coefficients on the watched expressions, then the lower and the upper sides.
+
+        With `among`, only the coefficients at those positions are needed.
+        """
+
+    def weighted_sum(self, keys: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """Of the coefficients of some rows."""
+        return weights @ self.rows(keys)[0]
 
     @abstractmethod
     def index(self, key: int) -> tuple:

@@ -19,11 +19,13 @@ from .diving import Schedule, restore
 from .highs import SolverError
 from .master import Box, Master
 from .pool import Pool
+from .sample import first_guess
 from .search import Incumbent, Infeasible
 from .subproblem import Subproblem
 
 LEVEL = 0.4  # of the way from the lower bound to the cost of the best fractional point
-MILESTONES = (0.03, 0.005, 0.002)  # gaps of the relaxation at which its best point is rounded
+FIRST_LEVEL = 0.15  # the same until the first milestone, where longer steps are better
+MILESTONES = (0.03, 0.01, 0.005, 0.002)  # gaps of the relaxation at which its best point is rounded
 MANY_INTEGERS = 500  # with more, the bound rises sooner by the level method than by branching
 MOST_STEPS = 100  # of the level method, towards one milestone
 
@@ -43,6 +45,7 @@ class Benders:
         self.template, self.search, self.each = pool.template, pool.search, pool.each
         first, floors = self.template.first_stage, np.array(self.each(Subproblem.least_cost))
         self.master = Master(first, self.template.problem.weights, floors)
+        self.pool = pool
         self.best: Solved | None = None
         # The cheapest of all points in the relaxation, and the cost of the cheapest integer one.
         self.centre, self.centre_cost = np.clip(0, first.lower, first.upper), np.inf
@@ -56,7 +59,7 @@ class Benders:
         last = max(self.search.gap / 2, 1e-4)
         for tolerance in [*(each for each in MILESTONES if each > 1.5 * last), last]:
             self._cut_at_fractional_points(tolerance)
-            self._cut_at_integer_points(tolerance, (np.floor(self.centre), np.ceil(self.centre)))
+            self._cut_at_integer_points(tolerance, self._around_the_centre())
             unproven = max(self.integer_cost - self.search.lower_bound, 0)
             if self.template.pairs.limit.size and unproven < self.beyond_reach(self.integer_cost):
                 return  # most of the gap is owed to the pairs
@@ -68,6 +71,7 @@ class Benders:
     def _start(self) -> None:
         """Cut at the smallest first stage that is allowed, until every scenario can be run."""
         self.search.stage = "finding a first plan"
+        self.centre = first_guess(self.pool, self.centre, FIRST_LEVEL)
         while self.integer_cost == np.inf:
             self.search.checkpoint()
             if (point := self.master.nearest(self.centre, np.inf, integer=True)) is None:
@@ -85,8 +89,11 @@ class Benders:
             room = self.centre_cost - bound
             if self.search.closed or room <= tolerance * max(abs(bound), 1):
                 return
-            point = self.master.nearest(self.centre, bound + LEVEL * room)
+            level = FIRST_LEVEL if tolerance >= MILESTONES[0] else LEVEL
+            point = self.master.nearest(self.centre, bound + level * room)
             self.cut(proposal if point is None else point)
+            if self._would_close(self.centre_cost):
+                self._cut_at_integer_points(tolerance, self._around_the_centre())
 
     def _cut_at_integer_points(self, tolerance: float, box: Box | None = None) -> None:
         """Follow the master's proposals, and restore the recourse where that may close the gap."""
@@ -94,12 +101,14 @@ class Benders:
         while not search.closed:
             search.stage = "comparing plans"
             point, bound = self.propose(integer=True, box=box, tolerance=tolerance)
-            enough = max(self.negligible(self.integer_cost), tolerance * abs(self.integer_cost))
+            enough = self.negligible(self.integer_cost)
+            if not self._would_close(bound):
+                enough = max(enough, tolerance * abs(self.integer_cost))
             if search.closed or self.integer_cost - bound <= enough or not self._is_new(point):
                 break
             if (cost := self.cut(point)) < self.integer_cost:
                 self.integer_cost, unrestored = cost, point
-                if not self.best or cost - search.lower_bound <= search.gap * abs(cost):
+                if not self.best or self._would_close(cost):
                     self.restore(point, quickly=True)
                     unrestored = None
         if unrestored is not None and not search.closed:
@@ -156,6 +165,12 @@ class Benders:
         if self.search.offer(Incumbent(solved.cost, values)):
             self.best = solved
         return solved
+
+    def _would_close(self, cost: float) -> bool:
+        return cost - self.search.lower_bound <= self.search.gap * abs(cost) < np.inf
+
+    def _around_the_centre(self) -> Box:
+        return np.floor(self.centre), np.ceil(self.centre)
 
     def _is_new(self, point: np.ndarray) -> bool:
         count = len(self.visited)

@@ -35,34 +35,52 @@ class Kind(NamedTuple):
     upper: np.ndarray
     unbounded: np.ndarray
 
-    def slopes(self, costs: np.ndarray, size: np.ndarray, tolerance: np.ndarray) -> np.ndarray:
-        """For each row of `costs`: a valid slope by size, which at `size` is nearly the best."""
-        count = len(size)
-        lower, upper = self.lower @ size, np.where(self.unbounded, np.inf, self.upper @ size)
-        lp = Program(np.zeros(count + len(lower)), np.append(size, lower), np.append(size, upper))
-        lp.set(presolve="off")
-        lp.add_rows(self.rows)
-        slopes = np.zeros((len(costs), count))
+    def slopes(
+        self, lp: Program, costs: np.ndarray, size: np.ndarray, tolerance: np.ndarray
+    ) -> np.ndarray:
+        """For each row of `costs`: a valid slope by size, which at `size` is nearly the best.
+
+        `lp` is from `program`, and keeps its basis from one call to the next.
+        """
+        count, scale = len(size), 32 / (abs(costs).mean() or 1)
+        lower, upper = self.lower @ size, self.upper @ size
+        most = np.append(size, np.where(self.unbounded, np.inf, upper))
+        lp.set_bounds(np.arange(len(most)), np.append(size, lower), most)
+        borrowed = np.empty((len(costs), len(most)))  # the best multipliers for each, by column
         least, reached = np.full(len(costs), -np.inf), np.zeros(len(costs))
-        loose = np.arange(len(costs))
-        scale = 32 / (abs(costs).mean() or 1)
+        varies = np.ptp(costs, axis=0) > 0
+        loose, open_costs, worst = np.arange(len(costs)), costs[:, varies], 0
         while len(loose):
-            worst = loose[(reached - least)[loose].argmax()]
-            lp.set_cost(np.append(np.zeros(count), scale * costs[worst]))
+            own = costs[loose[worst]]
+            lp.set_cost(np.append(np.zeros(count), scale * own))
             if not (solution := lp.solve()):
                 raise SolverError("a candidate cannot be run at the size at which it is priced")
-            prices, open_costs = self.transposed @ lp.duals() / scale, costs[loose]
-            reduced = open_costs - prices[count:]
-            falling = np.minimum(reduced, 0)
-            found = reduced @ self.lower + falling @ (self.upper - self.lower) - prices[:count]
-            bounded = falling @ self.unbounded > -1e-6 / scale
-            value = np.where(bounded | (loose == worst), found @ size, -np.inf)
-            better = value > least[loose]
-            slopes[loose[better]], least[loose[better]] = found[better], value[better]
-            reached[loose] = np.minimum(reached[loose], open_costs @ solution.x[count:])
-            allowed = np.maximum(tolerance, -reached)[loose] * ACCURACY
-            loose = loose[((reached - least)[loose] > allowed) & (loose != worst)]
-        return slopes
+            prices, x = self.transposed @ lp.duals() / scale, solution.x[count:]
+            # The bound is this candidate's own cost, and what the others' costs change in it.
+            reduced = (own - prices[count:])[varies]
+            change = open_costs - own[varies]
+            falling = np.minimum(change + reduced, 0) - np.minimum(reduced, 0)
+            value = own @ x + change @ lower[varies] + falling @ (upper - lower)[varies]
+            if (endless := self.unbounded[varies]).any():
+                value[falling[:, endless].min(axis=1) < -1e-6 / scale] = -np.inf
+            better = loose[value > least[loose]]
+            borrowed[better], least[loose] = prices, np.maximum(least[loose], value)
+            reached[loose] = np.minimum(reached[loose], own @ x + change @ x[varies])
+            spread = (reached - least)[loose]
+            is_loose = spread > np.maximum(tolerance, -reached)[loose] * ACCURACY
+            is_loose[worst] = False
+            loose, open_costs = loose[is_loose], open_costs[is_loose]
+            worst = spread[is_loose].argmax() if len(loose) else 0
+        reduced = costs - borrowed[:, count:]
+        falling = np.minimum(reduced, 0)
+        return reduced @ self.lower + falling @ (self.upper - self.lower) - borrowed[:, :count]
+
+    def program(self) -> Program:
+        """The LP of one of them."""
+        lp = Program(*np.zeros((3, self.rows.matrix.shape[1])))
+        lp.set(presolve="off")
+        lp.add_rows(self.rows)
+        return lp
 
 
 class Candidates:
@@ -92,14 +110,20 @@ class Candidates:
         return self.sizes @ abs(inputs) > 0
 
     def slopes(
-        self, reduced_costs: np.ndarray, inputs: np.ndarray, most: np.ndarray, cost: np.ndarray
+        self,
+        programs: Sequence[Program],
+        reduced_costs: np.ndarray,
+        inputs: np.ndarray,
+        most: np.ndarray,
+        cost: np.ndarray,
     ) -> np.ndarray:
         """By input: the slope of a scenario's cost in the size of each candidate that has none.
 
+        There is one of the `programs` for each kind.
         `most` and `cost` are the first stage's upper bounds, and its costs for one scenario.
         """
         slopes, built = np.zeros(len(inputs)), self.built(inputs)
-        for kind in self.kinds:
+        for kind, lp in zip(self.kinds, programs, strict=True):
             if (unbuilt := ~built[kind.members]).any():
                 # Price them in the proportions of those that are built, if there are any.
                 size = inputs[kind.sizes].sum(axis=0)
@@ -107,7 +131,7 @@ class Candidates:
                     size = np.sqrt(np.clip(most[kind.sizes[0]], 1, 1e6))
                 size, sizes = size * min(1 / size), kind.sizes[unbuilt]
                 costs = reduced_costs[kind.columns[unbuilt]]
-                np.add.at(slopes, sizes, kind.slopes(costs, size, cost[sizes] @ size))
+                np.add.at(slopes, sizes, kind.slopes(lp, costs, size, cost[sizes] @ size))
         return slopes
 
     def _owners(self, rows: Rows) -> np.ndarray:

@@ -106,6 +106,8 @@ class Program:
         Its last columns are the amounts by which each row falls short, then by which it is over.
         """
         copy, width, count = self.copy(), self.shape[1], 2 * len(rows)
+        if (basis := self.highs.getBasis()).valid:
+            copy.highs.setBasis(basis)
         copy.highs.changeObjectiveOffset(0.0)
         copy.set_cost(np.zeros(width))
         bounds, signs = (np.zeros(count), np.full(count, np.inf)), np.repeat([1.0, -1.0], len(rows))

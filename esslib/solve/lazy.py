@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..model.twostage import TOLERANCE
+from . import sifting
 from .highs import Program
-from .matrix import Rows, stacked
+from .matrix import Affine, Rows, stacked
 from .template import GroupFamily, RowFamily, Template
 
 STATED, CUTS = -1, -2  # where a row comes from, if not from one of the template's families
@@ -24,7 +25,9 @@ class LazyProgram:
         self.known = np.zeros(template.width)  # the value of each column that the LP does not hold
         self.known[template.shared : template.inputs] = template.data[scenario]
         data_cost = template.offset + template.cost @ self.known
-        self.lp = Program(np.empty(0), np.empty(0), np.empty(0), data_cost / template.money)
+        self.lp = Program(*np.empty((3, 0)), data_cost / template.money)
+        if (template.candidates.of_column[template.needed_columns] < 0).sum() > sifting.WIDE:
+            self.lp = sifting.SiftedProgram(data_cost / template.money)
         self.lp.set(presolve="off", simplex_dual_edge_weight_strategy=DEVEX)
         self.columns, self.place = np.empty(0, int), np.full(template.width, -1, np.int32)
         self.source, self.key, self.idle = np.empty((3, 0), int)
@@ -56,7 +59,7 @@ class LazyProgram:
         if source == STATED:
             self.wanted[keys] = True
             keys = keys[self.is_awake(self.template.candidates.of_row[keys])]
-        if not len(keys) or not len(keys := keys[~np.isin(keys, self.key[self.source == source])]):
+        if not len(keys) or not len(keys := np.setdiff1d(keys, self.key[self.source == source], True)):
             return False
         if isinstance(origin := self._origin(source), RowFamily):
             if source not in self._families:
@@ -124,13 +127,18 @@ class LazyProgram:
             return
         place = np.full(self.template.width, -1)
         place[columns] = np.arange(len(columns))
-        entries = self.rows(np.arange(len(self.key)), place).matrix
+        entries = self.rows(np.arange(len(self.key)), place, sides=False).matrix
         self.asleep[columns] = False
         self._add_columns(columns, entries)
         self._families.clear()
 
-    def rows(self, positions: np.ndarray, place: np.ndarray | None = None) -> Rows:
-        """Some rows of the LP, on the template's columns, or on those that have a `place`."""
+    def rows(
+        self, positions: np.ndarray, place: np.ndarray | None = None, sides: bool = True
+    ) -> Rows:
+        """Some rows of the LP, on the template's columns, or on those that have a `place`.
+
+        It is quicker if their `sides` need not be right.
+        """
         by_source, parts = positions[np.argsort(self.source[positions], kind="stable")], []
         for source in np.unique(np.append(self.source[positions], STATED)).tolist():
             origin, keys = (
@@ -140,7 +148,9 @@ class LazyProgram:
             if place is None:
                 parts.append(origin.take(keys))
             elif isinstance(origin, RowFamily):
-                parts.append(origin.renumbered(place, place.max() + 1, self.known).take(keys))
+                origin = origin.renumbered(place, place.max() + 1, self.known)
+                terms = Affine(origin.terms.matrix, origin.terms.constants * sides)
+                parts.append(origin._replace(terms=terms).take(keys))
             else:
                 parts.append(origin.take(keys).renumbered(place, place.max() + 1, self.known))
         return stacked(*parts).take(np.argsort(by_source))

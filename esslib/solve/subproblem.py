@@ -1,11 +1,12 @@
 """One scenario's LP relaxation, for any first-stage point."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..model.twostage import TOLERANCE
-from .highs import Solution, SolverError
+from .highs import Program, Solution, SolverError
 from .lazy import STATED, LazyProgram
 from .matrix import least_value
 from .search import Search
@@ -55,6 +56,11 @@ class Subproblem(LazyProgram):
     def __init__(self, template: Template, scenario: int, search: Search) -> None:
         super().__init__(template, scenario)
         self.search = search
+
+    @cached_property
+    def pricing(self) -> list[Program]:
+        """An LP for each kind of candidate."""
+        return [kind.program() for kind in self.template.candidates.kinds]
 
     def solve(self, point: np.ndarray, fixings: Fixings = FREE) -> Solution | None:
         """The cheapest recourse at a point, or None if there is none."""
@@ -120,7 +126,7 @@ class Subproblem(LazyProgram):
         reduced_costs = with_costs * template.cost - self.weighted_sum(duals)
         cost = with_costs * abs(first.cost) / template.problem.weights.sum()
         direct = reduced_costs[: template.inputs] + candidates.slopes(
-            reduced_costs, inputs, first.upper, cost
+            self.pricing, reduced_costs, inputs, first.upper, cost
         )
         reduced_costs[unbuilt[candidates.of_column]] = reduced_costs[fixings.columns] = 0
         on_bounds = np.array([np.maximum(reduced_costs, 0), np.minimum(reduced_costs, 0)])

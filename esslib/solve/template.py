@@ -55,13 +55,14 @@ class RowFamily(NamedTuple):
 
     def take(self, keys: np.ndarray) -> Rows:
         """Some of the rows, on the template's columns."""
-        factors, lower, upper = self.declared.rows(keys)
+        among = np.flatnonzero(np.diff(self.terms.matrix.indptr) + abs(self.terms.constants))
+        factors, lower, upper = self.declared.rows(keys, among)
         shift = factors @ self.terms.constants
         return Rows(factors @ self.terms.matrix, lower - shift, upper - shift)
 
     def weighted_sum(self, keys: np.ndarray, weights: np.ndarray) -> np.ndarray:
         """Of some of the rows."""
-        return (weights @ self.declared.rows(keys)[0]) @ self.terms.matrix
+        return self.declared.weighted_sum(keys, weights) @ self.terms.matrix
 
     def renumbered(self, place: np.ndarray, width: int, known: np.ndarray) -> "RowFamily":
         """As `Rows.renumbered`. It is cheaper to do so once than for every row."""
