@@ -1,4 +1,5 @@
 import signal
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -14,3 +15,10 @@ def plt():
     plt.switch_backend("Agg")
     yield plt
     plt.close("all")
+
+
+@pytest.fixture
+def apart():
+    """Calls in a fresh thread, as a solve does: HiGHS fixes its thread count by caller."""
+    with ThreadPoolExecutor(1) as thread:
+        yield lambda function, *arguments: thread.submit(function, *arguments).result()

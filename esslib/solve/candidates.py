@@ -151,7 +151,11 @@ class Candidates:
         return owners
 
     def _kinds(
-        self, columns: Sequence[np.ndarray], rows: Rows, owners: np.ndarray, moving: Sequence[Affine]
+        self,
+        columns: Sequence[np.ndarray],
+        rows: Rows,
+        owners: np.ndarray,
+        moving: Sequence[Affine],
     ) -> list[Kind]:
         order = np.argsort(owners, kind="stable")
         starts, (matrix, lower, upper) = (

@@ -15,7 +15,7 @@ class _Original(NamedTuple):
 
     declared: Copies
     places: np.ndarray
-    count: int  # of own columns
+    own_columns: int
 
 
 class Copier:
@@ -41,7 +41,7 @@ class Copier:
         self.source = np.concatenate(sources)
 
     def rows(self, rows: Rows) -> tuple[Rows, np.ndarray]:
-        """Constraints, and the stated row behind each. Those of one candidate alone are repeated."""
+        """Constraints, and the stated row behind each. A candidate's own are repeated."""
         matrix, source = self._matrix(rows.matrix, None)
         return Rows(matrix, rows.lower[source], rows.upper[source]), source
 

@@ -25,9 +25,9 @@ class LazyProgram:
         self.known = np.zeros(template.width)  # the value of each column that the LP does not hold
         self.known[template.shared : template.inputs] = template.data[scenario]
         data_cost = template.offset + template.cost @ self.known
-        self.lp = Program(*np.empty((3, 0)), data_cost / template.money)
-        if (template.candidates.of_column[template.needed_columns] < 0).sum() > sifting.WIDE:
-            self.lp = sifting.SiftedProgram(data_cost / template.money)
+        none, offset = np.empty(0), data_cost / template.money
+        is_wide = (template.candidates.of_column[template.needed_columns] < 0).sum() > sifting.WIDE
+        self.lp = sifting.SiftedProgram(offset) if is_wide else Program(none, none, none, offset)
         self.lp.set(presolve="off", simplex_dual_edge_weight_strategy=DEVEX)
         self.columns, self.place = np.empty(0, int), np.full(template.width, -1, np.int32)
         self.source, self.key, self.idle = np.empty((3, 0), int)
@@ -59,7 +59,9 @@ class LazyProgram:
         if source == STATED:
             self.wanted[keys] = True
             keys = keys[self.is_awake(self.template.candidates.of_row[keys])]
-        if not len(keys) or not len(keys := np.setdiff1d(keys, self.key[self.source == source], True)):
+        if not len(keys) or not len(
+            keys := np.setdiff1d(keys, self.key[self.source == source], True)
+        ):
             return False
         if isinstance(origin := self._origin(source), RowFamily):
             if source not in self._families:

@@ -18,6 +18,7 @@ WIDTHS = (3, 4, 5, 6, 8)  # of the windows of the local search, in turn
 VISITS = 16  # to the master's points, between turns of the local search
 ROUNDS = 2  # of cuts at each visit
 SHORTLIST = 2  # the points whose recourse is made feasible in each turn
+EARLY = 3  # one is tried at once if the solution owes this many times the bound's share of the gap
 FEW_PAIRS = 1000  # in all scenarios; branch and bound is then quicker than more turns
 
 
@@ -37,7 +38,7 @@ class Refinement:
         for reach in REACHES if pairs or template.integer.any() else ():
             while not self.search.closed:
                 more = self._raise_the_bound(reach)
-                self._try_the_cheapest()
+                self._try_the_cheapest(SHORTLIST)
                 if self.widths:
                     self._polish()
                 if not more or pairs <= FEW_PAIRS or reach < REACHES[-1]:
@@ -55,11 +56,14 @@ class Refinement:
                 return False
             self.visited[point[self.master.first.integer].astype(int).tobytes()] = point
             benders.each(partial(tighten, point=point, reach=reach, rounds=ROUNDS))
-            if benders.cut(point) - bound <= benders.negligible(bound):
+            cost = benders.cut(point)
+            if cost - bound <= benders.negligible(bound):
                 return False
+            if not self.tried and EARLY * (cost - bound) < search.objective - cost:
+                self._try_the_cheapest(1)
         return True
 
-    def _try_the_cheapest(self) -> None:
+    def _try_the_cheapest(self, count: int) -> None:
         """Make the recourse feasible at the untried choices that the cuts now price lowest."""
         priced = [
             (proposal.bound, choice, proposal.point)
@@ -67,7 +71,7 @@ class Refinement:
             if choice not in self.tried
             and (proposal := self.master.copy(integers_at=point).solve(integer=False))
         ]
-        for cost, choice, point in sorted(priced)[:SHORTLIST]:
+        for cost, choice, point in sorted(priced)[:count]:
             if not self.search.closed and cost < self.search.objective:
                 self.search.stage = "comparing plans"
                 self.tried.add(choice)

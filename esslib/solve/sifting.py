@@ -29,7 +29,7 @@ class SiftedProgram(Program):
         self.cost, self.lower, self.upper, self.x, self._duals = np.empty((5, 0))
         self.inside, self.still = np.empty((2, 0), int)
         self.rows = Rows(sparse.csr_array((0, 0)), np.empty(0), np.empty(0))
-        super().__init__(*np.empty((3, 0)), offset)
+        super().__init__(np.empty(0), np.empty(0), np.empty(0), offset)
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -1,7 +1,5 @@
 """The parts of the decomposition that small studies never reach."""
 
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 import pytest
 from builders import BENCHMARKS, CASES, battery, network, study
@@ -56,13 +54,6 @@ def spur():
         storage=[store],
         risk={"beta": 0, "curtailment_cost": 1, "shedding_cost": 1000},
     )
-
-
-@pytest.fixture
-def apart():
-    """Calls in a fresh thread, as a solve does: HiGHS fixes its thread count by caller."""
-    with ThreadPoolExecutor(1) as thread:
-        yield lambda function, *arguments: thread.submit(function, *arguments).result()
 
 
 def test_hull_cuts_find_the_limit_of_a_spur_and_hold_for_other_plans(apart):
