@@ -3,7 +3,7 @@
 The subproblems are LP relaxations, so their cuts give a lower bound. Each phase runs only while
 the gap is open:
 
-1. a pass at the smallest first stage that is feasible, which gives the first solution;
+1. a pass at the feasible first stage nearest to a first guess, which gives the first solution;
 2. the level method at fractional points, which maps the landscape in short steps;
 3. cuts at integer points, first near the best fractional one, whose recourse is then made feasible.
 
@@ -27,6 +27,7 @@ LEVEL = 0.4  # of the way from the lower bound to the cost of the best fractiona
 FIRST_LEVEL = 0.15  # the same until the first milestone, where longer steps are better
 MILESTONES = (0.03, 0.01, 0.005, 0.002)  # gaps of the relaxation at which its best point is rounded
 MANY_INTEGERS = 500  # with more, the bound rises sooner by the level method than by branching
+MOST_ROUNDINGS = 2  # of one fractional point; more would oscillate
 MOST_STEPS = 100  # of the level method, towards one milestone
 
 
@@ -59,7 +60,7 @@ class Benders:
         last = max(self.search.gap / 2, 1e-4)
         for tolerance in [*(each for each in MILESTONES if each > 1.5 * last), last]:
             self._cut_at_fractional_points(tolerance)
-            self._cut_at_integer_points(tolerance, self._around_the_centre())
+            self._round_the_centre(tolerance)
             unproven = max(self.integer_cost - self.search.lower_bound, 0)
             if self.template.pairs.limit.size and unproven < self.beyond_reach(self.integer_cost):
                 return  # most of the gap is owed to the pairs
@@ -69,7 +70,7 @@ class Benders:
         self._cut_at_integer_points(0)
 
     def _start(self) -> None:
-        """Cut at the smallest first stage that is allowed, until every scenario can be run."""
+        """Cut at the allowed point nearest to a first guess, until every scenario can be run."""
         self.search.stage = "finding a first plan"
         self.centre = first_guess(self.pool, self.centre, FIRST_LEVEL)
         while self.integer_cost == np.inf:
@@ -93,26 +94,46 @@ class Benders:
             point = self.master.nearest(self.centre, bound + level * room)
             self.cut(proposal if point is None else point)
             if self._would_close(self.centre_cost):
-                self._cut_at_integer_points(tolerance, self._around_the_centre())
+                self._round_the_centre(tolerance)
 
-    def _cut_at_integer_points(self, tolerance: float, box: Box | None = None) -> None:
-        """Follow the master's proposals, and restore the recourse where that may close the gap."""
+    def _cut_at_integer_points(
+        self, tolerance: float, box: Box | None = None, most: float = np.inf
+    ) -> None:
+        """Follow the master's proposals, and restore the recourse where that is a clear gain."""
         search, unrestored = self.search, None
-        while not search.closed:
+        while not search.closed and (most := most - 1) >= 0:
             search.stage = "comparing plans"
             point, bound = self.propose(integer=True, box=box, tolerance=tolerance)
             enough = self.negligible(self.integer_cost)
             if not self._would_close(bound):
                 enough = max(enough, tolerance * abs(self.integer_cost))
-            if search.closed or self.integer_cost - bound <= enough or not self._is_new(point):
+            if search.closed or self.integer_cost - bound <= enough:
+                break
+            if tolerance and box and self._would_close(bound):
+                point = self._rounded_upwards(point, bound, box)
+            if not self._is_new(point):
                 break
             if (cost := self.cut(point)) < self.integer_cost:
-                self.integer_cost, unrestored = cost, point
-                if not self.best or self._would_close(cost):
+                gain, self.integer_cost, unrestored = self.integer_cost - cost, cost, point
+                if not self.best or self._would_close(cost) or gain > search.gap / 4 * abs(cost):
                     self.restore(point, quickly=True)
                     unrestored = None
         if unrestored is not None and not search.closed:
             self.restore(unrestored, quickly=True)
+
+    def _round_the_centre(self, tolerance: float) -> None:
+        box = np.floor(self.centre), np.ceil(self.centre)
+        self._cut_at_integer_points(tolerance, box, MOST_ROUNDINGS)
+
+    def _rounded_upwards(self, point: np.ndarray, bound: float, box: Box) -> np.ndarray:
+        """Give up half of what a proposal has to spare in closing the gap, to round less down.
+
+        The cuts underrate the cost of doing with less, so their cheapest rounding seldom holds.
+        """
+        needed = min(self.integer_cost, self.search.lower_bound + self.search.gap * abs(bound))
+        top = np.where(self.master.first.integer, box[1], self.centre)
+        safer = self.master.nearest(top, (bound + needed) / 2, integer=True, box=box)
+        return point if safer is None else safer
 
     def negligible(self, cost: float) -> float:
         """How far below a relaxed cost the bound may stay: further if that cannot close the gap."""
@@ -168,9 +189,6 @@ class Benders:
 
     def _would_close(self, cost: float) -> bool:
         return cost - self.search.lower_bound <= self.search.gap * abs(cost) < np.inf
-
-    def _around_the_centre(self) -> Box:
-        return np.floor(self.centre), np.ceil(self.centre)
 
     def _is_new(self, point: np.ndarray) -> bool:
         count = len(self.visited)

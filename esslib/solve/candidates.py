@@ -119,8 +119,8 @@ class Candidates:
     ) -> np.ndarray:
         """By input: the slope of a scenario's cost in the size of each candidate that has none.
 
-        There is one of the `programs` for each kind.
-        `most` and `cost` are the first stage's upper bounds, and its costs for one scenario.
+        There is one of the `programs` for each kind. `most` and `cost` are the first stage's upper
+        bounds, and its costs for one scenario.
         """
         slopes, built = np.zeros(len(inputs)), self.built(inputs)
         for kind, lp in zip(self.kinds, programs, strict=True):

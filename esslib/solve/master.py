@@ -75,10 +75,13 @@ class Master:
             return None
         return Proposal(self._point(program, solution.x), solution.bound * self.unit)
 
-    def nearest(self, centre: np.ndarray, level: float, integer: bool = False) -> np.ndarray | None:
+    def nearest(
+        self, centre: np.ndarray, level: float, integer: bool = False, box: Box | None = None
+    ) -> np.ndarray | None:
         """The point nearest to a centre that the cuts price at `level` or less, if there is one.
 
-        The distance is the money that changes hands, so a step moves few variables.
+        The distance is the money that changes hands, so a step moves few variables. With a `box`,
+        the integers keep to it.
         """
         first, program, size = self.first, self.program.copy(), len(centre)
         most = np.array([(level - first.offset) / self.unit])
@@ -93,7 +96,10 @@ class Master:
         program.add_columns(2 * weight[inner], np.zeros(len(inner)), endless)
         below = sparse.eye_array(len(self.cost), format="csr")[inner], sparse.eye_array(len(inner))
         program.add_rows(Rows(sparse.hstack(below).tocsr(), (centre / self.scale)[inner], endless))
-        program.set_integers(np.flatnonzero(first.integer & integer))
+        program.set_integers(integers := np.flatnonzero(first.integer & integer))
+        if box:
+            program.set(mip_max_nodes=MOST_NODES)
+            program.set_bounds(integers, box[0][integers], box[1][integers])
         solution = program.solve()
         return self._point(program, solution.x) if solution else None
 
