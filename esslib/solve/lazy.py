@@ -59,9 +59,9 @@ class LazyProgram:
         if source == STATED:
             self.wanted[keys] = True
             keys = keys[self.is_awake(self.template.candidates.of_row[keys])]
-        if not len(keys) or not len(
-            keys := np.setdiff1d(keys, self.key[self.source == source], True)
-        ):
+        if len(keys):
+            keys = np.setdiff1d(keys, self.key[self.source == source], assume_unique=True)
+        if not len(keys):
             return False
         if isinstance(origin := self._origin(source), RowFamily):
             if source not in self._families:

@@ -33,8 +33,10 @@ def first_guess(pool: Pool, start: np.ndarray, level: float) -> np.ndarray:
         cost = master.add(list(pool.threads.map(partial(Subproblem.cut, point=point), sample)))
         if cost < least:
             best, least = point, cost
-        proposal = master.solve(integer=False)
-        if not proposal or least - proposal.bound <= TOLERANCE * abs(proposal.bound):
-            break
-        point = master.nearest(best, proposal.bound + level * (least - proposal.bound))
+        target = np.inf  # until some point has been feasible
+        if least < np.inf and (proposal := master.solve(integer=False)):
+            if least - proposal.bound <= TOLERANCE * abs(proposal.bound):
+                break
+            target = proposal.bound + level * (least - proposal.bound)
+        point = master.nearest(best, target)
     return np.where(template.first_stage.integer, np.ceil(best - ROUND_UP), best)

@@ -84,15 +84,17 @@ class SiftedProgram(Program):
     def solve(self) -> Solution | None:
         while True:
             solution, resting = super().solve(), self._is_resting()
+            if not solution and not resting.any():
+                return None
+            if not solution:
+                self._bring_in(np.flatnonzero(resting))
+                continue
             self._duals = super().duals()
             reduced_costs = self.reduced_costs()
             gain = np.where(self.x > self.lower, reduced_costs, -reduced_costs)
-            new = resting & (gain > DUAL_TOLERANCE) if solution else resting
-            if not new.any():
+            if not (paying := resting & (gain > DUAL_TOLERANCE) & (self.lower < self.upper)).any():
                 break
-            self._bring_in(np.flatnonzero(new))
-        if not solution:
-            return None
+            self._bring_in(np.flatnonzero(paying))
         moved = abs(self.x[self.inside] - solution.x) > 1e-9
         self.still[self.inside] = (self.still[self.inside] + 1) * ~moved
         self.x[self.inside] = solution.x
