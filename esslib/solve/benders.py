@@ -133,7 +133,7 @@ class Benders:
         needed = min(self.integer_cost, self.search.lower_bound + self.search.gap * abs(bound))
         top = np.where(self.master.first.integer, box[1], self.centre)
         safer = self.master.nearest(top, (bound + needed) / 2, integer=True, box=box)
-        return point if safer is None else safer
+        return point if safer is None else self.propose(integer=True, box=(safer, safer))[0]
 
     def negligible(self, cost: float) -> float:
         """How far below a relaxed cost the bound may stay: further if that cannot close the gap."""
