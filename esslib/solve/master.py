@@ -64,13 +64,10 @@ class Master:
         """
         program = self.program
         if integer:
-            program, integers = program.copy(), np.flatnonzero(self.first.integer)
-            program.set_integers(integers)
+            program = program.copy()
+            self._make_integer(program, box)
             program.set(mip_rel_gap=gap)
             program.watch(lambda bound: enough(bound * self.unit))
-            if box:
-                program.set(mip_max_nodes=MOST_NODES)
-                program.set_bounds(integers, box[0][integers], box[1][integers])
         if not (solution := program.solve()):
             return None
         return Proposal(self._point(program, solution.x), solution.bound * self.unit)
@@ -96,10 +93,8 @@ class Master:
         program.add_columns(2 * weight[inner], np.zeros(len(inner)), endless)
         below = sparse.eye_array(len(self.cost), format="csr")[inner], sparse.eye_array(len(inner))
         program.add_rows(Rows(sparse.hstack(below).tocsr(), (centre / self.scale)[inner], endless))
-        program.set_integers(integers := np.flatnonzero(first.integer & integer))
-        if box:
-            program.set(mip_max_nodes=MOST_NODES)
-            program.set_bounds(integers, box[0][integers], box[1][integers])
+        if integer:
+            self._make_integer(program, box)
         solution = program.solve()
         return self._point(program, solution.x) if solution else None
 
@@ -128,6 +123,12 @@ class Master:
                 break
             unused &= proposal.point == first.lower
         return unused
+
+    def _make_integer(self, program: Program, box: Box | None) -> None:
+        program.set_integers(integers := np.flatnonzero(self.first.integer))
+        if box:
+            program.set(mip_max_nodes=MOST_NODES)
+            program.set_bounds(integers, box[0][integers], box[1][integers])
 
     def _point(self, program: Program, x: np.ndarray) -> np.ndarray:
         if (exact := program.rounded(x)) is None:
